@@ -64,7 +64,7 @@ async def test_an_edge_waits_for_the_poll_and_its_answer_but_not_for_the_scan(wr
         await sleep(0.1)
         delays = await reactions(rack)
     assert median(delays) < 5 + reply_ms + 0.4
-    assert max(delays) < 10 + reply_ms + 0.2
+    assert max(delays) < 10 + reply_ms + 0.4
 
 
 @in_virtual_time
@@ -110,4 +110,4 @@ def test_which_slow_answers_the_lead_allows_for(slow, count, allowed):
     lead = Lead()
     for took in [slow] * count + [0.001] * 500:
         lead.note(took)
-    assert allowed < lead.before_scans_of(10_000) < allowed + 0.0002
+    assert allowed < lead.before_scans_of(10_000) < allowed + 0.0005

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from rungwork.reading.literals import SECOND
 
 _MOST_DELAY = 0.001  # by which a turn may be put off, to keep in step
-_MARGIN = 0.0001
+_MARGIN = 0.0003  # a process that had to wait for the poll gets its turn now, and not at the scan
 _REMEMBERED, _ONE_LATE_IN = 600, 200  # polls
 
 
