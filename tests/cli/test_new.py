@@ -1,6 +1,8 @@
 import functools
 import json
 import shlex
+import subprocess
+import sys
 from pathlib import Path
 
 import jsonschema
@@ -19,6 +21,19 @@ CHECKOUT = Path(__file__).parents[2]
 def project(rungwork, tmp_path):
     assert rungwork("new", "prensa año: 2").exit_code == 0
     return tmp_path / "prensa año: 2"
+
+
+def test_testing_the_new_project_imports_only_what_it_needs(project):
+    script = """if True:
+        import atexit, sys
+        from rungwork.cli import main
+        atexit.register(lambda: print(*sys.modules))
+        main(["test", sys.argv[1]])
+    """
+    loaded = subprocess.check_output([sys.executable, "-c", script, project], text=True).split()
+    commands = [name for name in loaded if name.startswith("rungwork.cli.commands.")]
+    assert commands == ["rungwork.cli.commands.test"]
+    assert not {"rungwork.drawing", "rungwork.storage", "vcd", "wasmtime"} & set(loaded)
 
 
 def test_the_new_projects_workflow_passes(project, rungwork, monkeypatch):

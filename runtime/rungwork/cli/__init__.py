@@ -4,6 +4,7 @@ import io
 import os
 import pkgutil
 import sys
+from collections.abc import Iterator, Mapping
 from importlib import import_module
 
 import click
@@ -11,20 +12,26 @@ import click
 from rungwork.cli import commands
 
 
-def _commands() -> list[click.Command]:
-    names = [module.name for module in pkgutil.iter_modules(commands.__path__)]
-    return [
-        found
-        for name in names
-        for found in vars(import_module(f"{commands.__name__}.{name}")).values()
-        if isinstance(found, click.Command) and found.name == name
-    ]
+class _Commands(Mapping[str, click.Command]):
+    """Each is imported on first use, so that one does not wait for all the others."""
+
+    _names = tuple(module.name for module in pkgutil.iter_modules(commands.__path__))
+
+    def __getitem__(self, name: str) -> click.Command:
+        if name in self._names:
+            for found in vars(import_module(f"{commands.__name__}.{name}")).values():
+                if isinstance(found, click.Command) and found.name == name:
+                    return found
+        raise KeyError(name)
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._names)
+
+    def __len__(self) -> int:
+        return len(self._names)
 
 
-@click.group(
-    commands=_commands(),
-    context_settings={"help_option_names": ["-h", "--help"]},
-)
+@click.group(commands=_Commands(), context_settings={"help_option_names": ["-h", "--help"]})
 @click.version_option(package_name="rungwork")
 def main() -> None:
     """Describe a machine in YAML, test it in simulation, and run it on real IO."""

@@ -14,6 +14,8 @@ from rungwork.simulation.scenario_file import Scenario, ScenarioFile
 from rungwork.simulation.shrinking import shrink
 from rungwork.simulation.steps import Player, StepFailed, Watcher
 
+Observer = Callable[[Bench], Watcher]
+
 
 @dataclass(frozen=True)
 class Outcome:
@@ -23,9 +25,7 @@ class Outcome:
     seconds: float
 
 
-def play(
-    file: ScenarioFile, scenario: Scenario, observers: Sequence[Callable[[Bench], Watcher]] = ()
-) -> Outcome:
+def play(file: ScenarioFile, scenario: Scenario, observers: Sequence[Observer] = ()) -> Outcome:
     """Each observer is shown the new bench, and gives what watches it."""
     started = time.perf_counter()
     bench = Bench(file.rig)

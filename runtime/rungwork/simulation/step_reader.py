@@ -14,11 +14,9 @@ from rungwork.reading.nodes import Node, Text
 from rungwork.reading.schema import as_text
 from rungwork.reading.source import fold
 from rungwork.simulation.careless import CarelessOperator, random_values
-from rungwork.simulation.replay import Replay
 from rungwork.simulation.rig import Rig
 from rungwork.simulation.scenario_schema import StepSection
 from rungwork.simulation.steps import Player, Step
-from rungwork.storage.recording import read_recording
 
 _PRESS = 100_000
 _NEEDS = {
@@ -85,7 +83,11 @@ class StepReader:
             case "power_cut":
                 return methodcaller("cut_power", given)
             case "replay" if given and self._rig:
-                return methodcaller(verb, Replay(read_recording(given), self._rig))
+                # Slow to import, and few scenarios need them.
+                from rungwork.simulation.replay import Replay
+                from rungwork.storage.recording import read_recording
+
+                return methodcaller(verb, Replay(read_recording(given), self._rig).scans)
             case "reset" | "acknowledge":
                 return methodcaller(verb)
         return methodcaller(verb, given)

@@ -15,7 +15,6 @@ from rungwork.reading.diagnostics import Mistake
 from rungwork.reading.literals import show_time
 from rungwork.reading.source import Place, fold
 from rungwork.simulation.bench import Bench, slots_in
-from rungwork.simulation.replay import Replay
 
 _POWER_CUT = "the power is off"
 
@@ -160,8 +159,8 @@ class Player:
             program.restart()
         self._scan()
 
-    def replay(self, replay: Replay) -> None:
-        for interval in replay.scans(self.bench):
+    def replay(self, scans: Callable[[Bench], Iterable[int | None]]) -> None:
+        for interval in scans(self.bench):
             self._scan(interval)
 
     def _scan(self, interval: int | None = None) -> None:

@@ -1,9 +1,12 @@
+import atexit
+import gc
 import sys
 from pathlib import Path
 
 import click
 
 from rungwork.cli.numbers import NumberRange
+from rungwork.reading.collector import collector_paused
 
 _FILE, _FOLDER = (
     click.Path(dir_okay=is_dir, file_okay=not is_dir, path_type=Path) for is_dir in (False, True)
@@ -29,7 +32,9 @@ def test(
 
     Exits with 1 if a scenario fails or the coverage is too low, and with 2 for a bad file.
     """
-    from rungwork.cli.reports.scenarios import TestRun
+    with collector_paused():
+        from rungwork.cli.reports.scenarios import TestRun
+    atexit.register(gc.freeze)  # Python's last search for garbage outlasts a small project's tests
 
     try:
         is_good = TestRun(junit, trace).run(paths, only, min_coverage)
