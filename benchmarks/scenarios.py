@@ -1,5 +1,7 @@
-"""`rungwork test` on both back ends: a new project, and a shift of the shear. Processor time."""
+"""`rungwork test`: a new project beside the first release, and a shift. Processor time."""
 
+import compileall
+import os
 import resource
 import statistics
 import subprocess
@@ -9,6 +11,7 @@ import time
 from pathlib import Path
 
 from benchmarks.back_ends import using
+from rungwork.compiler.back_end import SWITCH
 from rungwork.reading.diagnostics import Report
 from rungwork.reading.yaml_reader import read_yaml
 from rungwork.simulation.coverage import Coverage
@@ -16,27 +19,42 @@ from rungwork.simulation.runner import play
 from rungwork.simulation.scenario_file import load_scenarios
 
 SHIFT = Path(__file__).with_name("shear_shift.yaml")
-RUNS, NATIVE_SHIFTS = 21, 3
+CHECKOUT, FIRST_RELEASE = Path(__file__).parents[1], "ffd9606"
+PACKAGES = ("runtime", "io_drivers")
+RUNS, NATIVE_SHIFTS = 41, 3
 
 
-def command(*args: object) -> float:
+def command(*args: object, **environment: str) -> float:
     before = resource.getrusage(resource.RUSAGE_CHILDREN)
     words = [sys.executable, "-m", "rungwork", *map(str, args)]
-    subprocess.run(words, check=True, stdout=subprocess.DEVNULL)
+    subprocess.run(words, check=True, stdout=subprocess.DEVNULL, env=os.environ | environment)
     after = resource.getrusage(resource.RUSAGE_CHILDREN)
     return after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
 
 
+def compiled(checkout: Path) -> str:
+    """As an installation is. Gives the path by which Python finds it."""
+    folders = [str(checkout / name) for name in PACKAGES]
+    assert all(compileall.compile_dir(folder, quiet=1) for folder in folders)
+    return os.pathsep.join(folders)
+
+
 def new_project() -> None:
-    times: dict[str, list[float]] = {"python": [], "native": []}
     with tempfile.TemporaryDirectory() as folder:
+        release = subprocess.check_output(["git", "archive", FIRST_RELEASE], cwd=CHECKOUT)
+        subprocess.run(["tar", "-x"], input=release, cwd=folder, check=True)
+        ours = compiled(CHECKOUT)
+        rivals = {
+            "first release": {"PYTHONPATH": compiled(Path(folder))},
+            "native": {"PYTHONPATH": ours, SWITCH: "native"},
+            "python": {"PYTHONPATH": ours, SWITCH: "python"},
+        }
         command("new", project := Path(folder, "drill"))
-        for _ in range(RUNS):
-            for back_end, taken in times.items():
-                with using(back_end):
-                    taken.append(command("test", project))
-    python, native = map(statistics.median, times.values())
-    print(f"A new project: {native:.3f} s native, {python:.3f} s python: {native / python:.2f}x")
+        rounds = [[command("test", project, **its) for its in rivals.values()] for _ in range(RUNS)]
+    for column, name in enumerate(rivals):
+        seconds = statistics.median(times[column] for times in rounds)
+        ratio = statistics.median(times[column] / times[0] for times in rounds)
+        print(f"A new project, {name}: {seconds:.3f} s, {ratio:.2f}x")
 
 
 def shift(back_end: str) -> tuple[float, str]:
