@@ -1,3 +1,4 @@
+import gc
 import os
 import signal
 import textwrap
@@ -64,7 +65,8 @@ def errors(simulate):
 def rungwork(tmp_path, monkeypatch):
     """Runs the command in this process, in the test's folder. A traceback fails the test."""
     monkeypatch.chdir(tmp_path)
-    return lambda *args: CliRunner().invoke(main, list(map(str, args)), catch_exceptions=False)
+    yield lambda *args: CliRunner().invoke(main, list(map(str, args)), catch_exceptions=False)
+    gc.unfreeze()  # a command takes the process for its own
 
 
 @pytest.hookimpl(wrapper=True)

@@ -1,4 +1,3 @@
-import atexit
 import gc
 import sys
 from pathlib import Path
@@ -34,7 +33,8 @@ def test(
     """
     with collector_paused():
         from rungwork.cli.reports.scenarios import TestRun
-    atexit.register(gc.freeze)  # Python's last search for garbage outlasts a small project's tests
+
+        gc.freeze()  # searching the modules for garbage would outlast a small project's tests
 
     try:
         is_good = TestRun(junit, trace).run(paths, only, min_coverage)
