@@ -3,6 +3,7 @@
 import json
 import multiprocessing
 import resource
+import statistics
 import subprocess
 import sys
 import tempfile
@@ -59,9 +60,14 @@ def costs(stations: int) -> tuple[float, float, float]:
 
 
 def growth() -> None:
+    """Ten small ones around each large one take as long as it, so a slow spell favours neither."""
+    sizes = ([250] * 5 + [2500] + [250] * 5) * LOADS
     with multiprocessing.get_context("spawn").Pool(1, maxtasksperchild=1) as pool:
-        rounds = pool.map(costs, [250, 2500] * LOADS, chunksize=1)
-    small, large = (map(min, zip(*rounds[first::2], strict=True)) for first in (0, 1))
+        runs = list(zip(sizes, pool.map(costs, sizes, chunksize=1), strict=True))
+    small, large = (
+        map(statistics.mean, zip(*(cost for size, cost in runs if size == wanted), strict=True))
+        for wanted in (250, 2500)
+    )
     for name, a, b in zip(("load, s", "busy scan, µs", "memory, MB"), small, large, strict=True):
         print(f"{name}: {a:.2f} for 1,000 rungs, {b:.2f} for 10,000: {b / a:.1f}x")
 
