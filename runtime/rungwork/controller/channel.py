@@ -1,6 +1,7 @@
 """The private socket between the two processes. Sending never waits."""
 
 import asyncio
+import contextlib
 import pickle
 import socket
 import struct
@@ -38,6 +39,11 @@ class Channel:
         except (asyncio.IncompleteReadError, OSError):
             return None
         return message
+
+    async def linger(self, seconds: float) -> None:
+        """Until the other side closes. If its write fails first, it loses what it has not read."""
+        with contextlib.suppress(OSError):  # the timeout is one too
+            await asyncio.wait_for(self._reader.read(), seconds)
 
     def close(self) -> None:
         self._writer.close()

@@ -65,6 +65,7 @@ class ControllerProcess:
             for duty in duties:
                 duty.cancel()
         self._channel.send(stopped)
+        await self._channel.linger(STATION_PATIENCE)
 
     def _tell(self, news: News) -> None:
         if isinstance(news, Status) and news.fault != self._latched:
